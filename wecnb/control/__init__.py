@@ -1,0 +1,1 @@
+"""The control methods. The learners import neither `plants` nor `hydro`: they have no model."""

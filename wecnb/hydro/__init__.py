@@ -1,0 +1,1 @@
+"""Hydrodynamic coefficients: computing, caching, reading and fitting them."""

@@ -1,0 +1,102 @@
+"""What a plant is: it advances its state through a stretch of waves under given gains."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from wecnb.checks import Floats
+from wecnb.waves.synthesis import Excitation
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A request to advance a plant by `steps` samples.
+
+    Attributes
+    ----------
+    state : array
+        The plant's state at sample 0. It is not modified.
+    force : array
+        Excitation in N at samples −1 to steps + 1. The outer two are there for interpolation.
+    damping, stiffness : float
+        The PTO's gains, in N s/m and N/m.
+    settle : int
+        Samples at the start that are left out of the measurement.
+    traces : bool
+        Whether to return time series.
+    """
+
+    state: Floats
+    force: Floats
+    damping: float
+    stiffness: float = 0.0
+    settle: int = 0
+    traces: bool = False
+
+    @property
+    def steps(self) -> int:
+        """The number of samples to advance."""
+        return self.force.size - 3
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """What a plant did in one stretch.
+
+    Attributes
+    ----------
+    state : array
+        The state at the end.
+    mean_power, lowest, highest : float
+        Generated power in W and the extremes of the PTO's displacement in m, after settling.
+    energy, mechanical_energy : float
+        Generated and absorbed over the whole stretch, in J.
+    peak_displacement, peak_force : float
+        The largest magnitudes over the whole stretch, in m and N.
+    traces : dict of arrays, optional
+        Time series at samples 1 to steps, in SI units.
+    """
+
+    state: Floats
+    mean_power: float
+    lowest: float
+    highest: float
+    energy: float
+    mechanical_energy: float
+    peak_displacement: float
+    peak_force: float
+    traces: dict[str, Floats] | None = field(default=None, kw_only=True)
+
+
+class Plant(ABC):
+    """The base of every device. A plant holds parameters only; a run holds the state."""
+
+    #: How many runs `advance_together` would like to be given at once.
+    lanes = 1
+
+    @property
+    @abstractmethod
+    def sample_time(self) -> float:
+        """Time between samples of the excitation and of the traces, in s."""
+
+    @property
+    @abstractmethod
+    def excitation(self) -> Excitation:
+        """The force that waves exert on the float."""
+
+    @property
+    @abstractmethod
+    def gain_bounds(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The dampings (N s/m) and the stiffnesses (N/m) that tuning searches by default."""
+
+    @abstractmethod
+    def rest(self) -> Floats:
+        """The state in still water."""
+
+    @abstractmethod
+    def advance(self, stretch: Stretch) -> Response:
+        """Simulate one stretch."""
+
+    def advance_together(self, stretches: Sequence[Stretch]) -> list[Response]:
+        """Simulate independent stretches, each with the result that `advance` would give."""
+        return [self.advance(stretch) for stretch in stretches]
