@@ -1,0 +1,42 @@
+title: Control of wave energy converters
+author: the wecnb contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "dist", "tests", "benchmarks", "wecnb", "**/.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: -1
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  use_multitoc_numbering: true
+
+launch_buttons:
+  binderhub_url: ""
+  colab_url: ""
+
+repository:
+  url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - wecnb.publish.extension
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    napoleon_use_ivar: true
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_render_markdown_format: myst
+    myst_heading_anchors: 3

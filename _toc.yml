@@ -1,0 +1,12 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Foundations
+    chapters:
+      - file: book/foundations
+  - caption: The papers
+    chapters:
+      - file: book/q-learning
+  - caption: Reference
+    chapters:
+      - file: book/bibliography

@@ -248,9 +248,7 @@ Sea = SteadySea | SeaSequence
 def require_steady(sea: object) -> None:
     """Raise TypeError unless `sea` is one regular wave or one spectrum."""
     if not isinstance(sea, SteadySea):
-        raise TypeError(
-            f"sea is a {type(sea).__name__}: it must be a RegularWave or a Spectrum."
-        )
+        raise TypeError(f"sea is a {type(sea).__name__}: it must be a RegularWave or a Spectrum.")
 
 
 def require_covered(sea: SteadySea, low: float, high: float) -> None:

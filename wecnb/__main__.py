@@ -1,0 +1,6 @@
+"""`python -m wecnb` is the `wecnb` command."""
+
+from wecnb.publish.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,48 @@
+"""The book's Sphinx extension, which also lets a plain `jupyter-book build .` keep the ledger."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+
+from wecnb.publish.ledger import write_results
+from wecnb.publish.sources import MARKER, SUMMARY_PAGES
+
+STATIC = Path(__file__).parent / "static"
+
+
+def _configure(app: Any, config: Any) -> None:
+    config.html_static_path.append(str(STATIC))
+    app.add_css_file("book.css")
+    if "WECNB_OUT" not in os.environ:
+        out = Path(app.outdir).parent
+        (out / MARKER).mkdir(parents=True, exist_ok=True)
+        os.environ["WECNB_OUT"] = str(out)
+
+
+def _summaries_last(app: Any, env: Any, names: list[str]) -> None:
+    if names:
+        summaries = sorted(name for name in env.found_docs if Path(name).name in SUMMARY_PAGES)
+        names[:] = [name for name in names if name not in summaries] + summaries
+
+
+def _describe_images(app: Any, doctree: Any) -> None:
+    # A notebook output cannot carry alternative text, so each takes it from its caption.
+    for image in doctree.findall(nodes.image):
+        caption = image.next_node(nodes.paragraph, descend=False, siblings=True)
+        if not image.get("alt") and caption is not None:
+            image["alt"] = caption.astext()
+
+
+def _finish(app: Any, error: Exception | None) -> None:
+    if error is None:
+        write_results(Path(os.environ["WECNB_OUT"]))
+
+
+def setup(app: Any) -> None:
+    """Register the extension with Sphinx."""
+    app.connect("config-inited", _configure)
+    app.connect("env-before-read-docs", _summaries_last)
+    app.connect("doctree-read", _describe_images)
+    app.connect("build-finished", _finish)

@@ -1,0 +1,169 @@
+"""The results ledger: a chapter hands in figures and numbers, and the verdicts are computed."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from wecnb.checks import require, require_choice, require_count
+from wecnb.convergence import share_interval
+from wecnb.publish import page
+from wecnb.publish.papers import PAPERS, Bound, Number, Rate
+from wecnb.publish.style import use_style
+
+COLUMNS = ["paper", "id", "printed", "ours", "unit", "tolerance", "verdict"]
+Kind = TypeVar("Kind", Number, Bound, Rate)
+
+
+def output_directory() -> Path | None:
+    """Where results are written: the folder in WECNB_OUT. Without it they are only displayed."""
+    folder = os.environ.get("WECNB_OUT")
+    return Path(folder) if folder else None
+
+
+def _verdict(reproduced: bool, partial: bool) -> str:
+    return "reproduced" if reproduced else "partial" if partial else "not reproduced"
+
+
+class Reproduction:
+    """One chapter's record of one paper, named by its key in `PAPERS`. Applies the plot style."""
+
+    def __init__(self, key: str) -> None:
+        require_choice("paper", key, PAPERS)
+        self.key, self.paper = key, PAPERS[key]
+        self.rows: dict[str, dict[str, str]] = {}
+        self.captions: dict[str, str] = {}
+        use_style()
+
+    def number(self, claim: str, ours: float, *, calibrated: bool = False) -> None:
+        """Score a value, in the claim's unit: reproduced within the tolerance, partial within two.
+
+        A value that served to choose an unpublished parameter is `calibrated`, and no evidence.
+        """
+        printed = self._claim(claim, Number)
+        require(claim, ours, printed.unit)
+        miss = abs(ours - printed.value) / (1 if printed.absolute else abs(printed.value))
+        verdict = _verdict(miss <= printed.tolerance, miss <= 2 * printed.tolerance)
+        tolerance = f"{printed.tolerance:g}" if printed.absolute else f"{printed.tolerance:.0%}"
+        self._enter(claim, f"{printed.value:g}", f"{ours:.4g}", printed.unit, tolerance,
+                    "calibrated" if calibrated else verdict)  # fmt: skip
+
+    def bound(self, claim: str, ours: float) -> None:
+        """Score a quantity, in the claim's unit, that must lie on one side of a limit."""
+        printed = self._claim(claim, Bound)
+        require(claim, ours, printed.unit)
+        holds = ours < printed.limit if printed.side == "below" else ours > printed.limit
+        limit = f"{printed.side} {printed.limit:g}"
+        self._enter(claim, limit, f"{ours:.2g}", printed.unit, "none", _verdict(holds, False))
+
+    def rate(self, claim: str, holds: Iterable[bool], share: Iterable[float] | None = None) -> None:
+        """Score a statement by its truth for each seed: reproduced from 80%, partial from 20%.
+
+        `share` is each run's power in its last hour over the optimal power.
+        """
+        printed = self._claim(claim, Rate)
+        outcomes = [bool(outcome) for outcome in holds]
+        require_count(f"The number of seeds for {claim}", len(outcomes))
+        count, total = sum(outcomes), len(outcomes)
+        low, high = share_interval(count, total)
+        ours = (
+            f"{count} of {total} seeds ({count / total:.0%}; 95% interval {low:.0%} to {high:.0%})"
+        )
+        if share is not None:
+            mean = float(np.mean(list(share)))
+            require(f"The share of the optimal power for {claim}", mean)
+            ours += f"; {mean:.1%} of the optimal power in the last hour"
+        if total < printed.fewest_seeds:
+            ours += f"; provisional below {printed.fewest_seeds} seeds"
+        verdict = _verdict(5 * count >= 4 * total, 5 * count >= total)
+        self._enter(claim, printed.about, ours, "", "80% of seeds", verdict)
+
+    def figure(self, number: int, figure: Figure, caption: str) -> None:
+        """Display our version of the paper's figure `number`, and save it as PNG and SVG."""
+        require_count("figure number", number, at_most=self.paper.figures)
+        name = f"fig{number:02}"
+        image = page.show(figure, caption, title=f"Figure {number}", anchor=name)
+        self.captions[name] = " ".join(caption.split())
+        if path := self._path("figures", self.key, f"{name}.png"):
+            path.write_bytes(image)
+            figure.savefig(path.with_suffix(".svg"), dpi=page.DPI, metadata={"Date": None})
+
+    def table(self, number: int, frame: pd.DataFrame, caption: str) -> None:
+        """Display our version of the paper's table `number`, and save it as CSV."""
+        require_count("table number", number, at_most=self.paper.tables)
+        name = f"table{number}"
+        page.mark(name)
+        page.write_caption(caption, f"Table {number}")
+        page.table(frame, "g", index=False)
+        self.captions[name] = " ".join(caption.split())
+        if path := self._path("tables", self.key, f"{name}.csv"):
+            frame.to_csv(path, index=False)
+
+    def scorecard(self) -> None:
+        """Display the verdicts and save them. Raises if a claim, figure or table is missing."""
+        expected = [*self.paper.claims, *exhibits(self.key)]
+        if missing := [name for name in expected if name not in {**self.rows, **self.captions}]:
+            raise ValueError(f"The chapter on {self.key} has not produced {', '.join(missing)}.")
+        rows = [self.rows[claim] for claim in self.paper.claims]
+        if path := self._path("ledger", f"{self.key}.json"):
+            path.write_text(json.dumps({"rows": rows, "captions": self.captions}, indent=1))
+        show_scorecard(rows)
+
+    def _claim(self, claim: str, kind: type[Kind]) -> Kind:
+        require_choice("claim", claim, self.paper.claims)
+        printed = self.paper.claims[claim]
+        if not isinstance(printed, kind):
+            raise TypeError(f"{claim} is scored with .{type(printed).__name__.lower()}().")
+        return printed
+
+    def _enter(self, claim: str, *values: str) -> None:
+        self.rows[claim] = dict(zip(COLUMNS, (self.key, claim, *values), strict=True))
+
+    def _path(self, *parts: str) -> Path | None:
+        if (folder := output_directory()) is None:
+            return None
+        path = folder.joinpath(*parts)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+
+def exhibits(key: str) -> list[str]:
+    """The names of all of a paper's figures and tables."""
+    figures = [f"fig{n + 1:02}" for n in range(PAPERS[key].figures)]
+    return figures + [f"table{n + 1}" for n in range(PAPERS[key].tables)]
+
+
+def show_scorecard(rows: list[dict[str, str]]) -> None:
+    """Display ledger rows as a table."""
+    shown = []
+    for row in rows:
+        claim = PAPERS[row["paper"]].claims[row["id"]]
+        printed = f"{row['printed']} {row['unit']}"
+        if isinstance(claim, Number):
+            printed += f" ± {row['tolerance']}"
+        shown.append(
+            {
+                "claim": f"{claim.about} (`{row['id']}`)",
+                "printed": "holds" if isinstance(claim, Rate) else printed,
+                "ours": f"{row['ours']} {row['unit']}",
+                "verdict": f"**{row['verdict']}**",
+            }
+        )
+    page.table(pd.DataFrame(shown), index=False)
+
+
+def read_ledger(folder: Path | None) -> dict[str, dict[str, Any]]:
+    """The saved rows and captions of every paper whose chapter has run."""
+    paths = {key: folder / "ledger" / f"{key}.json" for key in PAPERS} if folder else {}
+    return {key: json.loads(path.read_text()) for key, path in paths.items() if path.exists()}
+
+
+def write_results(folder: Path) -> None:
+    """Gather the saved scorecards into results.csv."""
+    rows = [row for record in read_ledger(folder).values() for row in record["rows"]]
+    pd.DataFrame(rows, columns=COLUMNS).to_csv(folder / "results.csv", index=False)

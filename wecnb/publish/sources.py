@@ -1,0 +1,55 @@
+"""Where the book's sources are, and which of its pages run code."""
+
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import yaml
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# These pages report on the chapters, so they run after them.
+SUMMARY_PAGES = ("index", "reproduction", "errata", "about")
+# Marks a folder whose html, figures and so on are ours to replace.
+MARKER = ".wecnb"
+
+
+class BuildError(Exception):
+    """A failure that the command line reports without a traceback."""
+
+
+def book_root() -> Path:
+    """The folder with _toc.yml: the checkout that is being worked in, or else the package's."""
+    for folder in (Path.cwd(), PACKAGE / "_source", PACKAGE.parent):
+        if (folder / "_toc.yml").is_file() and (folder / "book" / "foundations.md").is_file():
+            return folder
+    raise BuildError("The book's sources are missing from this installation: reinstall wecnb.")
+
+
+def notebook_pages(root: Path) -> dict[str, Any]:
+    """The pages of the table of contents that have code, as notebooks, by name and in order."""
+
+    def files(entry: Any) -> list[str]:
+        if isinstance(entry, dict):
+            own = [entry[key] for key in ("root", "file") if key in entry]
+            return own + files(list(entry.values()))
+        return [name for item in entry for name in files(item)] if isinstance(entry, list) else []
+
+    pages = {}
+    for name in files(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))):
+        path = root / f"{name}.md"
+        if not path.is_file():
+            raise BuildError(f"_toc.yml lists {name}, but there is no {path}.")
+        if "```{code-cell}" in (text := path.read_text(encoding="utf-8")):
+            pages[path.stem] = jupytext.reads(text, fmt="md:myst")
+    return pages
+
+
+def parameter_names(notebook: Any) -> set[str]:
+    """The names that a notebook's parameters cell assigns."""
+    cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
+    return {
+        line.partition("=")[0].strip()
+        for cell in cells
+        for line in cell.source.splitlines()
+        if line.partition("=")[0].rstrip().isidentifier()
+    }
