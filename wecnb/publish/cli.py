@@ -32,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     book = commands.add_parser("book", help="execute the chapters and build the site")
     book.add_argument("--only", action="append", default=[], metavar="CHAPTER",
-                      help="execute just this chapter, by name or by paper; may be repeated")  # fmt: skip
+                      help="execute just this chapter; may be repeated")  # fmt: skip
     book.add_argument("--seeds", type=_count, metavar="N", help="seeds in each ensemble")
     book.add_argument("--out", type=Path, default=Path("_build"), metavar="DIR",
                       help="where to write (default: _build)")  # fmt: skip

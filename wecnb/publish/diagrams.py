@@ -36,7 +36,8 @@ class Diagram:
     """
 
     def __init__(self, height: float) -> None:
-        self.figure = plt.figure(figsize=(WIDTH, WIDTH * height / 10), layout="none")
+        self.figure = plt.figure(figsize=(WIDTH, WIDTH * height / 10), layout="constrained")
+        self.figure.set_layout_engine("none")  # only this order survives a call to savefig
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, 10), ylim=(0, height))
         self.axes.set_axis_off()
 

@@ -87,7 +87,9 @@ class Reproduction:
         """Display our version of the paper's figure `number`, and save it as PNG and SVG."""
         require_count("figure number", number, at_most=self.paper.figures)
         name = f"fig{number:02}"
-        image = page.show(figure, caption, title=f"Figure {number}", anchor=name)
+        page.mark(name)
+        image = page.draw(figure)
+        page.write_caption(caption, f"Figure {number}")
         self.captions[name] = " ".join(caption.split())
         if path := self._path("figures", self.key, f"{name}.png"):
             path.write_bytes(image)
@@ -143,7 +145,7 @@ def show_scorecard(rows: list[dict[str, str]]) -> None:
     shown = []
     for row in rows:
         claim = PAPERS[row["paper"]].claims[row["id"]]
-        printed = f"{row['printed']} {row['unit']}"
+        printed = f"{row['printed']} {row['unit']}".strip()
         if isinstance(claim, Number):
             printed += f" ± {row['tolerance']}"
         shown.append(

@@ -56,16 +56,19 @@ def table(
     say("\n".join("| " + " | ".join(c.replace("|", r"\|") for c in row) + " |" for row in rows))
 
 
-def show(figure: Figure, caption: str, *, title: str = "", anchor: str = "") -> bytes:
-    """Display a figure above its caption, which is also its alternative text. Returns the PNG."""
+def show(figure: Figure, caption: str) -> None:
+    """Display a figure above its caption, which is also its alternative text."""
+    draw(figure)
+    write_caption(caption)
+
+
+def draw(figure: Figure) -> bytes:
+    """Display a figure and close it. Returns the PNG."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=DPI)
     plt.close(figure)
-    if anchor:
-        mark(anchor)
     image = base64.b64encode(buffer.getvalue()).decode()
     display({"image/png": image, "text/plain": "<figure>"}, raw=True)
-    write_caption(caption, title)
     return buffer.getvalue()
 
 
