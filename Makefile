@@ -13,15 +13,15 @@ test: .venv/installed
 	OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/pytest -q -n auto
 	$(BIN)/python tests/chapters.py
 
-# Needs Chromium on the PATH, or named in WECNB_CHROMIUM.
-check-site: book
+# Run after `make book`. Needs Chromium on the PATH, or named in WECNB_CHROMIUM.
+check-site: .venv/installed
 	$(BIN)/pytest -q -m site
 
 references: .venv/installed
 	$(BIN)/python tests/chapters.py --refresh $(ARGS)
 
 bench: .venv/installed
-	$(BIN)/python -m benchmarks $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ARGS)
 
 lab: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[lab]"

@@ -33,7 +33,9 @@ def test_horizons_tile_the_run_and_match_its_traces(plant):
     settled = run.traces.loc[rows["start"][2] + 5 * rows["tz"][1] + 0.05 : rows["end"][2] + 0.05]
     assert rows["mean_power"][2] == pytest.approx(settled["power"].mean())
     assert rows["max_displacement"][2] == settled["displacement"].abs().max()
-    assert run.traces["elevation"].values[:-1] == pytest.approx(wecnb.elevation(SEA, 2000, 4)[1:])
+    assert run.traces["elevation"].values[:-1] == pytest.approx(
+        wecnb.elevation(SEA, 2000, 4).values[1:]
+    )
 
 
 def test_the_motion_does_not_depend_on_the_horizon(plant):

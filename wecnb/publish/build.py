@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from typing import Any
 import nbformat
 import yaml
 from filelock import FileLock, Timeout
+from joblib import cpu_count
 
 from wecnb.publish.execution import Job, execute, versions
 from wecnb.publish.ledger import exhibits, read_ledger, write_results
@@ -21,8 +23,8 @@ from wecnb.publish.sources import (
     SUMMARY_PAGES,
     BuildError,
     book_root,
+    default_parameters,
     notebook_pages,
-    parameter_names,
 )
 
 OUTPUTS = ("html", "notebooks", "figures", "tables", "ledger", "results.csv")
@@ -55,7 +57,7 @@ def build_book(
     if unknown := [name for name in wanted if name not in pages]:
         raise BuildError(f"There is no chapter {unknown[0]!r}. Choose from {', '.join(chapters)}.")
     wanted = wanted or chapters
-    names = {name: parameter_names(pages[name]) for name in wanted}
+    names = {name: default_parameters(pages[name]) for name in wanted}
     known = set().union(*names.values(), ["seeds"])
     if unknown := [name for name in parameters or {} if name not in known]:
         raise BuildError(f"There is no parameter {unknown[0]!r}. Choose from {sorted(known)}.")
@@ -123,9 +125,9 @@ def _collect(jobs: Sequence[Job], stage: Path, complete: bool) -> list[Job]:
                 raise BuildError(f"Chapter {PAPERS[key].chapter} left no {name} or no scorecard.")
     write_results(stage)
     (stage / "ledger").mkdir(exist_ok=True)
-    (stage / "ledger" / "build.json").write_text(
-        json.dumps({"versions": versions(), "chapters": records}, indent=1)
-    )
+    machine = f"{cpu_count()} cores ({platform.system()}, {platform.machine()})"
+    build = {"versions": versions(), "machine": machine, "chapters": records}
+    (stage / "ledger" / "build.json").write_text(json.dumps(build, indent=1))
     return finished
 
 

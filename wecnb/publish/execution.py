@@ -21,7 +21,7 @@ import yaml
 from joblib import cpu_count
 from tqdm import tqdm
 
-from wecnb.publish.sources import PACKAGE, BuildError
+from wecnb.publish.sources import PACKAGE, BuildError, default_parameters
 
 LIBRARIES = (
     "wecnb",
@@ -62,6 +62,12 @@ class Job:
         """The executed notebook."""
         return self.folder / "executed.ipynb"
 
+    @property
+    def seeds(self) -> str | None:
+        """The number of seeds that the page runs with, if it has such a parameter."""
+        seeds = self.parameters.get("seeds", default_parameters(self.notebook).get("seeds"))
+        return None if seeds is None else str(seeds)
+
     def fingerprint(self) -> str:
         """A hash of the page, its parameters and the files they name, the package and libraries."""
         cells = [(cell.cell_type, cell.source, cell.metadata) for cell in self.notebook.cells]
@@ -71,14 +77,15 @@ class Job:
         ]
         # Some formats come as several files that differ only in their ending.
         related = [p for f in named for p in sorted(f.parent.iterdir()) if p.stem == f.stem]
-        for path in [*sorted(PACKAGE.rglob("*.py")), *sorted(PACKAGE.rglob("*.csv")), *related]:
+        package = sorted(p for p in PACKAGE.rglob("*") if p.suffix in (".py", ".csv", ".html"))
+        for path in [*package, *related]:
             if path.is_file():
                 with path.open("rb") as file:
                     digest.update(path.name.encode() + hashlib.file_digest(file, "sha256").digest())
         return digest.hexdigest()
 
     def record(self) -> dict[str, Any] | None:
-        """The time and parameters of a finished execution, if there is one with these inputs."""
+        """The time and seeds of a finished execution, if there is one with these inputs."""
         try:
             record = json.loads((self.folder / "record.json").read_text())
         except (OSError, ValueError):
@@ -142,7 +149,7 @@ def _run(
     if process.returncode:
         raise BuildError(_failure(job, log))
     seconds = time.monotonic() - began
-    record = {"fingerprint": fingerprint, "seconds": seconds, "parameters": job.parameters}
+    record = {"fingerprint": fingerprint, "seconds": seconds, "seeds": job.seeds}
     (job.folder / "record.json").write_text(json.dumps(record))
     tqdm.write(f"{job.name}: done in {seconds:.0f} s", file=sys.stderr)
 

@@ -1,6 +1,7 @@
 """The book's Sphinx extension, which also lets a plain `jupyter-book build .` keep the ledger."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,25 @@ from wecnb.publish.sources import MARKER, SUMMARY_PAGES
 STATIC = Path(__file__).parent / "static"
 
 
+def repository_options(environment: Mapping[str, str]) -> dict[str, Any]:
+    """The theme's repository and Binder buttons, if the environment gives an address."""
+    if not (address := environment.get("WECNB_REPOSITORY_URL")):
+        return {}
+    return {
+        "repository_url": address,
+        "repository_branch": environment.get("WECNB_REPOSITORY_BRANCH", "main"),
+        "use_repository_button": True,
+        "launch_buttons": {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        },
+    }
+
+
 def _configure(app: Any, config: Any) -> None:
     config.html_static_path.append(str(STATIC))
     app.add_css_file("book.css")
+    config.html_theme_options.update(repository_options(os.environ))
     if "WECNB_OUT" not in os.environ:
         out = Path(app.outdir).parent
         (out / MARKER).mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,6 @@
 """Where the book's sources are, and which of its pages run code."""
 
+import ast
 from pathlib import Path
 from typing import Any
 
@@ -44,12 +45,12 @@ def notebook_pages(root: Path) -> dict[str, Any]:
     return pages
 
 
-def parameter_names(notebook: Any) -> set[str]:
-    """The names that a notebook's parameters cell assigns."""
+def default_parameters(notebook: Any) -> dict[str, str]:
+    """What a notebook's parameters cell assigns: each name, and its value as source code."""
     cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
     return {
-        line.partition("=")[0].strip()
+        ast.unparse(statement.targets[0]): ast.unparse(statement.value)
         for cell in cells
-        for line in cell.source.splitlines()
-        if line.partition("=")[0].rstrip().isidentifier()
+        for statement in ast.parse(cell.source).body
+        if isinstance(statement, ast.Assign)
     }

@@ -1,7 +1,6 @@
 """Sea-state statistics, from spectral moments or from a record of the elevation."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,14 +59,12 @@ def estimate_sea_state(elevation: ArrayLike, sample_time: float) -> SeaState:
     variance = record @ record / record.size
     if variance == 0:
         raise ValueError("The elevation is constant, so it has no period: a record needs waves.")
+    # Untapered, the jump between the record's ends leaks into m₂ and shortens Tz.
+    ramp = record.size // 10 + 1
+    taper = np.sin(np.pi / 2 / ramp * np.arange(0.5, ramp)) ** 2
+    record[:ramp] *= taper
+    record[-ramp:] *= taper[::-1]
     size = fft.next_fast_len(record.size, real=True)
-    power = np.abs(fft.rfft(record * _taper(record.size), size)[1:]) ** 2
+    power = np.abs(fft.rfft(record, size)[1:]) ** 2
     omega = 2 * np.pi / (size * sample_time) * np.arange(1, power.size + 1)
     return SeaState.from_variances(omega, variance * power / power.sum())
-
-
-@lru_cache(maxsize=256)
-def _taper(size: int) -> Floats:
-    # Untapered, the jump between the record's ends leaks into m₂ and shortens Tz.
-    from_end = np.minimum(np.arange(size), np.arange(size)[::-1]) + 0.5
-    return np.sin(np.pi / 2 * np.minimum(from_end / (0.1 * size), 1)) ** 2

@@ -1,0 +1,120 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from wecnb.publish import execution
+from wecnb.publish.build import build_book
+from wecnb.publish.execution import Job
+from wecnb.publish.extension import repository_options
+from wecnb.publish.sources import BuildError, notebook_pages
+
+CHAPTER = """---
+kernelspec: {{display_name: Python 3, language: python, name: python3}}
+---
+# Title
+
+{text}
+
+```{{code-cell}} python
+:tags: [parameters]
+seeds = 20  # runs
+```
+
+```{{code-cell}} python
+{code}
+```
+"""
+
+
+def write_book(root, code="print('answer', 2 * seeds)", text=""):
+    (root / "book").mkdir(parents=True, exist_ok=True)
+    (root / "_toc.yml").write_text("format: jb-book\nroot: book/foundations\n")
+    (root / "_config.yml").write_text("execute: {execute_notebooks: force}\n")
+    (root / "book" / "foundations.md").write_text(CHAPTER.format(code=code, text=text))
+    return root
+
+
+def contents(out):
+    files = (p for p in out.rglob("*") if p.is_file() and ".wecnb" not in p.parts)
+    return {path: path.read_bytes() for path in files}
+
+
+@pytest.fixture
+def previous(tmp_path):
+    out = tmp_path / "out"
+    for folder in (".wecnb", "html"):
+        (out / folder).mkdir(parents=True)
+    (out / "html" / "index.html").write_text("the previous site")
+    return out
+
+
+def test_a_build_replaces_the_site_and_is_not_repeated(tmp_path, previous, capsys):
+    root = write_book(tmp_path / "é a")
+    for _ in range(2):
+        build_book(previous, parameters={"seeds": 21}, root=root)
+        assert "answer 42" in (previous / "html" / "book" / "foundations.html").read_text()
+    log = capsys.readouterr().err
+    assert log.count("foundations: executing") == log.count("foundations: unchanged") == 1
+    assert str(tmp_path) not in (previous / "notebooks" / "foundations.ipynb").read_text()
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ({"code": "1 / 0"}, "Chapter foundations failed in code cell 2.*ZeroDivisionError"),
+        ({"text": "[a link](nowhere)"}, "nowhere"),
+    ],
+)
+def test_a_failure_is_named_and_leaves_the_site_whole(tmp_path, previous, fault, message):
+    before = contents(previous)
+    with pytest.raises(BuildError, match=message):
+        build_book(previous, parameters={"seeds": 1}, root=write_book(tmp_path, **fault))
+    assert contents(previous) == before
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_an_interrupted_build_leaves_the_site_whole(tmp_path, previous):
+    write_book(tmp_path, "import time; open('begun', 'w').close(); time.sleep(300)")
+    before = contents(previous)
+    build = subprocess.Popen(
+        [sys.executable, "-m", "wecnb", "book", "--out", previous], cwd=tmp_path
+    )
+    while not (tmp_path / "begun").exists() and build.poll() is None:
+        time.sleep(0.1)
+    build.send_signal(signal.SIGTERM)
+    assert build.wait() == 130
+    assert contents(previous) == before
+
+
+def test_the_package_the_page_and_named_files_all_count_as_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr(execution, "PACKAGE", write_book(tmp_path))
+    module, data, companion = tmp_path / "a.py", tmp_path / "hull.1", tmp_path / "hull.3"
+    seen = set()
+    for change in (module.touch, data.touch, companion.touch, lambda: write_book(tmp_path, "2"),
+                   lambda: module.write_text("1"), lambda: data.write_text("1")):  # fmt: skip
+        change()
+        page = notebook_pages(tmp_path)["foundations"]
+        seen.add(Job("a", page, {"file": str(data)}, tmp_path, tmp_path).fingerprint())
+    assert len(seen) == 6
+
+
+def test_mistakes_are_refused_before_anything_runs(tmp_path):
+    root = write_book(tmp_path)
+    with pytest.raises(BuildError, match="no chapter 'typo'.*foundations"):
+        build_book(tmp_path / "out", only=["typo"], root=root)
+    with pytest.raises(BuildError, match="no parameter 'sedes'"):
+        build_book(tmp_path / "out", parameters={"sedes": 1}, root=root)
+    (tmp_path / "figures").mkdir()
+    with pytest.raises(BuildError, match="figures was not made by this book"):
+        build_book(Path(tmp_path), root=root)
+
+
+def test_launch_buttons_need_an_address():
+    assert repository_options({"WECNB_REPOSITORY_URL": ""}) == {}
+    options = repository_options({"WECNB_REPOSITORY_URL": "https://example.org/a/b"})
+    assert options["repository_url"] == "https://example.org/a/b" and options["launch_buttons"]

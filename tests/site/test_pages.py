@@ -1,0 +1,136 @@
+"""The built site, in headless Chromium with no network."""
+
+import os
+import shutil
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import sync_playwright
+
+from wecnb.publish.papers import PAPERS
+
+pytestmark = pytest.mark.site
+ROOT = Path(__file__).resolve().parents[2]
+SITE = ROOT / "_build" / "html"
+PAGES = sorted(path.stem for path in (ROOT / "book").glob("*.md"))
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture(scope="module")
+def address():
+    assert SITE.is_dir(), "run `make book` first"
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which(os.environ.get("WECNB_CHROMIUM", "chromium"))
+    assert program, "install Chromium, or name it in WECNB_CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def tab(browser, address):
+    page, problems = browser.new_page(viewport={"width": 375, "height": 700}), []
+
+    def refuse(route):
+        problems.append(f"needs the network: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith(address), refuse)
+    page.on("console", lambda m: m.type == "error" and problems.append(f"{m.text} {m.location}"))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    yield page
+    page.close()
+    assert problems == []
+
+
+# Anything that reaches past the screen's edge must sit in a box that scrolls.
+OVERFLOWING = """() => [...document.querySelectorAll('article *')].filter(element => {
+    if (element.getBoundingClientRect().right <= innerWidth + 1) return false;
+    if (element.closest('mjx-assistive-mml, .headerlink')) return false;
+    for (let box = element.parentElement; box.tagName != 'ARTICLE'; box = box.parentElement)
+        if (/auto|scroll/.test(getComputedStyle(box).overflowX)) return false;
+    return true;
+}).map(element => element.outerHTML.slice(0, 150)).slice(0, 3)"""
+UNFOLD = """() => {
+    document.querySelectorAll('article details').forEach(node => node.open = true);
+    document.querySelectorAll('.toggle-hidden').forEach(n => n.classList.remove('toggle-hidden'));
+}"""
+RAW_MATH = """() => {
+    const copy = document.querySelector('article').cloneNode(true);
+    copy.querySelectorAll('pre, code, script, mjx-container').forEach(node => node.remove());
+    return copy.textContent.match(/.{0,30}(\\$|\\\\[a-z([]).{0,30}/g) || [];
+}"""
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_renders_at_phone_width(tab, address, name):
+    tab.goto(f"{address}/book/{name}.html")
+    tab.evaluate(UNFOLD)
+    if formulas := tab.locator("article .math").count():
+        tab.wait_for_function("window.MathJax?.startup?.promise")
+        tab.evaluate("MathJax.startup.promise.then(() => document.fonts.ready)")
+        assert tab.locator("article .math:has(mjx-container)").count() == formulas
+    broken = tab.locator("mjx-merror, mjx-mtext[style*='red']")
+    assert broken.evaluate_all("nodes => nodes.map(node => node.outerHTML)") == []
+    assert tab.evaluate(RAW_MATH) == []
+    for width, alt in tab.evaluate("[...document.images].map(i => [i.naturalWidth, i.alt])"):
+        assert width > 0 and len(alt.split()) >= 3, alt
+    assert tab.evaluate(OVERFLOWING) == []
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_internal_links_resolve_and_no_local_path_shows(name):
+    page = SITE / "book" / f"{name}.html"
+    assert str(ROOT) + os.sep not in page.read_text(encoding="utf-8")
+    for href in {a["href"] for a in parsed(page).select("a[href]")}:
+        link = urlsplit(href)
+        if not link.scheme:
+            target = (page.parent / unquote(link.path)).resolve() if link.path else page
+            assert target.is_file(), href
+            assert not link.fragment or parsed(target).find(id=unquote(link.fragment)), href
+
+
+def test_search_finds_ogilvie(tab, address):
+    tab.goto(f"{address}/search.html?q=Ogilvie")
+    tab.wait_for_selector("#search-results a[href*='optimal-control']")
+    assert tab.locator("#search-results a[href*='foundations']").count() > 0
+
+
+def test_the_slider_moves_the_floats(tab, address):
+    tab.goto(f"{address}/book/comparison.html")
+    floats, heights = tab.locator(".heave .float"), []
+    for position in ("40", "60"):
+        tab.locator(".heave input").fill(position)
+        heights.append(floats.evaluate_all("nodes => nodes.map(n => n.getAttribute('transform'))"))
+    assert len(set(heights[0] + heights[1])) == 6
+
+
+def test_the_index_and_the_ledger_are_complete():
+    gallery = parsed(SITE / "book" / "reproduction.html").select(".gallery a")
+    assert (len(gallery), sum(card.img is not None for card in gallery)) == (45, 43)
+    assert len(list(SITE.parent.glob("figures/*/fig??.svg"))) == 43
+    results = pd.read_csv(SITE.parent / "results.csv")
+    claims = [(key, claim) for key, paper in PAPERS.items() for claim in paper.claims]
+    assert list(zip(results["paper"], results["id"], strict=True)) == claims
