@@ -35,6 +35,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year
+    html_context: {default_mode: auto}
     napoleon_use_ivar: true
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

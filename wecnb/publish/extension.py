@@ -52,6 +52,14 @@ def _describe_images(app: Any, doctree: Any) -> None:
             image["alt"] = caption.astext()
 
 
+def _keep_tags(app: Any, doctree: Any) -> None:
+    # Sphinx wraps an equation of several lines in "split", where \tag is an error.
+    for equation in doctree.findall(nodes.math_block):
+        if r"\tag" in equation.astext() and not equation.get("nowrap"):
+            equation["nowrap"] = True
+            equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
+
+
 def _finish(app: Any, error: Exception | None) -> None:
     if error is None:
         write_results(Path(os.environ["WECNB_OUT"]))
@@ -62,4 +70,5 @@ def setup(app: Any) -> None:
     app.connect("config-inited", _configure)
     app.connect("env-before-read-docs", _summaries_last)
     app.connect("doctree-read", _describe_images)
+    app.connect("doctree-read", _keep_tags)
     app.connect("build-finished", _finish)
