@@ -47,7 +47,7 @@ def _summaries_last(app: Any, env: Any, names: list[str]) -> None:
 def _describe_images(app: Any, doctree: Any) -> None:
     # A notebook output cannot carry alternative text, so each takes it from its caption.
     for image in doctree.findall(nodes.image):
-        caption = image.next_node(nodes.paragraph, descend=False, siblings=True)
+        caption = image.next_node(nodes.paragraph, ascend=True)
         if not image.get("alt") and caption is not None:
             image["alt"] = caption.astext()
 
