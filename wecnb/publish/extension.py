@@ -60,6 +60,12 @@ def _keep_tags(app: Any, doctree: Any) -> None:
             equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
 
 
+def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    # Jupyter Book loads Thebe's set-up twice though it is off, and the second time is an error.
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}".lower()]
+
+
 def _finish(app: Any, error: Exception | None) -> None:
     if error is None:
         write_results(Path(os.environ["WECNB_OUT"]))
@@ -71,4 +77,5 @@ def setup(app: Any) -> None:
     app.connect("env-before-read-docs", _summaries_last)
     app.connect("doctree-read", _describe_images)
     app.connect("doctree-read", _keep_tags)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _finish)
