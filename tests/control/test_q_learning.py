@@ -45,6 +45,18 @@ def test_it_learns_the_values_of_a_known_chain():
     assert learner.policy().loc[0, ["greedy", "best_mean"]].tolist() == [1, 1]
 
 
+def test_a_policy_that_cycles_says_so():
+    learner, rng = (
+        wecnb.QLearning(wecnb.StateGrid((0, 1), periods=(7, 9))),
+        np.random.default_rng(0),
+    )
+    learner.memory.record((1, 0), measurement(1))
+    for _ in range(2):
+        learner.choose(SEA, rng)
+    learner.q[0] = [[0, 0, 1], [1, 0, 0]]
+    assert learner.policy()["holds"].to_dict() == {0: False}
+
+
 def test_the_schedules_and_their_reset():
     assert [wecnb.Exploration().rate(n) for n in (0, 25, 26, 29)] == [0.5, 0.5, 0.5, 0.25]
     assert [wecnb.LearningRate().rate(n) for n in (1, 5, 8)] == [0.4, 0.4, 0.05]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,6 +15,7 @@ def test_bretschneider_is_the_closed_form():
     expected = 5 / 16 * 2**2 * peak**4 / omega**5 * np.exp(-1.25 * (peak / omega) ** 4)
     sea = wecnb.Bretschneider(hs=2, tp=9)
     assert sea.density(omega) == pytest.approx(expected, rel=1e-4)
+    assert replace(sea, hs=3) == wecnb.Bretschneider(3, 9)
     assert sea.te == pytest.approx(9 * gamma(1.25) / 1.25**0.25, rel=1e-4)
     assert sea.tz == pytest.approx(9 / (1.25 * np.pi) ** 0.25, rel=1e-3)
 

@@ -171,6 +171,7 @@ class GridLearner(Controller):
         self.visits: NDArray[np.int_] = np.zeros((*grid.shape, len(ACTIONS)), dtype=int)
         self.level = None if initial_damping is None else grid.level(initial_damping)
         self._started = False
+        self._acted = np.zeros(grid.shape[0], dtype=bool)
         self._pending: tuple[State, int] | None = None
 
     @abstractmethod
@@ -201,7 +202,7 @@ class GridLearner(Controller):
         if self._started:
             state = (self.grid.sea_bin(sea), self.level)
             action = self.act(state, rng)
-            self._pending = (state, action)
+            self._pending, self._acted[state[0]] = (state, action), True
             self.level += action - HOLD
         self._started = True
         return Gains(self.grid.dampings[self.level])
@@ -220,11 +221,12 @@ class GridLearner(Controller):
     def policy(self) -> pd.DataFrame:
         """For each sea-state bin, its visits and the dampings (N s/m) that the learner favours.
 
-        `greedy` is where the best actions lead from the most visited level, and `best_mean` is
-        the level with the highest remembered power. Bins never visited are left out.
+        `greedy` is where the best actions lead from the most visited level. `holds` is false if
+        they then go back and forth between that level and a neighbour. `best_mean` is the level
+        with the highest remembered power. Bins in which it has never acted are left out.
         """
         rows = {}
-        for sea_bin in map(int, np.flatnonzero(self.memory.counts.any(axis=1))):
+        for sea_bin in map(int, np.flatnonzero(self._acted)):
             level, seen = int(self.visits[sea_bin].sum(axis=1).argmax()), set()
             while level not in seen:
                 seen.add(level)
@@ -233,6 +235,7 @@ class GridLearner(Controller):
             rows[sea_bin] = {
                 "visits": self.visits[sea_bin].sum(),
                 "greedy": self.grid.dampings[level],
+                "holds": HOLD in self.best_actions((sea_bin, level)),
                 "best_mean": self.grid.dampings[self.memory.means[sea_bin].argmax()],
             }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("sea_bin")

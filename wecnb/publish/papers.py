@@ -70,7 +70,7 @@ PAPERS = {
             "irregular-converges": Rate(
                 "Converges to the optimum within 12 h in the irregular sea"
             ),
-            "policy-by-period": Rate("Learns 200, 400, 600, 800 kN s/m for Tz of 6, 7, 8, 9 s"),
+            "policy-by-period": Rate("Favours 200, 400, 600, 800 kN s/m at Tz of 6, 7, 8, 9 s"),
             "limits-not-reached": Rate("Neither 1 MN nor 5 m is reached in irregular waves"),
         },
     ),

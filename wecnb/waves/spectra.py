@@ -152,8 +152,10 @@ class Bretschneider(Jonswap):
         *,
         te: float | None = None,
         tz: float | None = None,
+        gamma: float = 1.0,
     ) -> None:
-        super().__init__(hs, tp, te=te, tz=tz, gamma=1.0)
+        require("gamma", gamma, at_least=1, at_most=1)  # accepted so that `replace` works
+        super().__init__(hs, tp, te=te, tz=tz, gamma=gamma)
 
 
 @dataclass(frozen=True)

@@ -105,11 +105,9 @@ class WaveRecord:
             weight = np.ones(stop - start)
             since = np.arange(start, stop) + self._blend / 2
             if index > 0:
-                weight *= _fade_in(since - self._changes[index - 1], self._blend)
+                weight *= self._handover(index - 1, since - self._changes[index - 1])
             if index < self._changes.size:
-                weight *= _fade_in(self._blend + self._changes[index] - since, self._blend)
-            if isinstance(self.seas[index], RegularWave):
-                weight **= 2  # coherent waves add in amplitude, random ones in variance
+                weight *= self._handover(index, self._blend + self._changes[index] - since)
             if (active := np.flatnonzero(weight)).size:
                 a, b = int(active[0]), int(active[-1]) + 1
                 total[:, a:b] += weight[a:b] * self._steady(index, start + a, start + b)
@@ -121,6 +119,11 @@ class WaveRecord:
         if index == self.segment(stop - 1) and isinstance(self.seas[index], RegularWave):
             return self.seas[index].state
         return estimate_sea_state(self.read(start, stop)[0], self.sample_time)
+
+    def _handover(self, change: int, samples: Floats) -> Floats:
+        # Two regular waves add in amplitude, and anything else in variance.
+        coherent = all(isinstance(sea, RegularWave) for sea in self.seas[change : change + 2])
+        return _fade_in(samples, self._blend) ** (2 if coherent else 1)
 
     def _steady(self, index: int, start: int, stop: int) -> Floats:
         sea = self.seas[index]
