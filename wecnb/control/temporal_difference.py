@@ -7,6 +7,7 @@ import numpy as np
 from wecnb.checks import Floats, require, require_count
 from wecnb.control.base import Horizon
 from wecnb.control.grid import Exploration, GridLearner, Reward, State, StateGrid
+from wecnb.control.settings import SEABASED_SETTINGS as DEFAULTS_2017
 
 DAMPINGS_2016 = tuple(1e5 * level for level in range(9))  # N s/m
 
@@ -74,3 +75,42 @@ class QLearning(GridLearner):
         self.q[state][action] += alpha * (
             reward + self.discount * best_next - self.q[state][action]
         )
+
+
+class Sarsa(QLearning):
+    """SARSA: `QLearning` with the value of the action taken next in place of the best one's.
+
+    The parameters are those of `QLearning`, and the defaults those of Anderlini et al. (2017):
+    one sea state, and 0 to 100 kN s/m in steps of 10.
+    """
+
+    def __init__(
+        self,
+        grid: StateGrid = DEFAULTS_2017["grid"],
+        *,
+        reward: Reward = DEFAULTS_2017["reward"],
+        exploration: Exploration = DEFAULTS_2017["exploration"],
+        learning_rate: LearningRate = LearningRate(),
+        discount: float = DEFAULTS_2017["discount"],
+        horizon: Horizon = DEFAULTS_2017["horizon"],
+        initial_damping: float | None = None,
+    ) -> None:
+        super().__init__(
+            grid, reward=reward, exploration=exploration, learning_rate=learning_rate,
+            discount=discount, horizon=horizon, initial_damping=initial_damping,
+        )  # fmt: skip
+        self._waiting: tuple[State, int, float, float] | None = None
+
+    def learn(self, state: State, action: int, reward: float, next_state: State) -> None:
+        """Hold the transition until the next action is known."""
+        alpha = self.learning_rate.rate(self.visits[state][action])
+        self._waiting = (state, action, reward, alpha)
+
+    def act(self, state: State, rng: np.random.Generator) -> int:
+        """Choose a′ in s′, then Q(s, a) ← Q(s, a) + α [r + γ Q(s′, a′) − Q(s, a)]."""
+        action = super().act(state, rng)
+        if self._waiting is not None:
+            s, a, reward, alpha = self._waiting
+            self.q[s][a] += alpha * (reward + self.discount * self.q[state][action] - self.q[s][a])
+            self._waiting = None
+        return action
