@@ -1,0 +1,53 @@
+"""Constrained maximisation from many starting points, all advanced together."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wecnb.checks import Floats
+
+#: Takes points as columns. Returns f and g as two rows, and their gradients, (2, axes, points).
+Problem = Callable[[Floats], tuple[Floats, Floats]]
+
+# The longest step allowed in each iteration. Together they span the unit square.
+REACH = 0.3 * 0.82 ** np.arange(30)
+INSIDE = 1e-7  # steps aim this far inside the limit, so that they end on its feasible side
+TINY = 1e-30
+
+
+def multistart(problem: Problem, starts: Floats, limit: float = np.inf) -> Floats:
+    """The point of the unit box with the highest f among those where g ≤ `limit`.
+
+    If no such point is met, the one with the lowest g. Each column of `starts` climbs the
+    gradient of f, with Barzilai and Borwein's step length, and each step is projected on the
+    linearised limit. So a start on the wrong side of the limit is led back to it.
+    """
+    x, visited, values = starts, [], []
+    step = previous = np.zeros_like(x)
+    multiplier = np.zeros(x.shape[1])
+    for reach in REACH:
+        (f, g), slopes = problem(x)
+        visited.append(x)
+        values.append((f, g))
+        uphill = slopes[0] - multiplier * slopes[1]
+        free = np.where(uphill > 0, x < 1, x > 0)  # an axis pressed against the box is held
+        df, dg = slopes * free
+        curvature = _dot(step, previous - uphill) / (_dot(step, step) + TINY)
+        curvature = np.maximum(curvature, _norm(uphill * free) / reach)
+        excess = curvature * (g - limit + INSIDE) + _dot(df, dg)
+        multiplier = np.maximum(excess, 0) / (_dot(dg, dg) + TINY)
+        previous = slopes[0] - multiplier * slopes[1]
+        step = (df - multiplier * dg) / curvature
+        moved = (x + step * np.minimum(reach / _norm(step), 1)).clip(0, 1)
+        x, step = moved, moved - x
+    f, g = np.concatenate(values, axis=1)
+    best = np.where(g <= limit, f, -np.inf).argmax() if g.min() <= limit else g.argmin()
+    return np.hstack(visited)[:, best]
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.add.reduce(a * b)
+
+
+def _norm(a: Floats) -> Floats:
+    return np.sqrt(_dot(a, a)) + TINY
