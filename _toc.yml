@@ -7,6 +7,7 @@ parts:
   - caption: The papers
     chapters:
       - file: book/q-learning
+      - file: book/comparison
   - caption: Reference
     chapters:
       - file: book/bibliography

@@ -3,16 +3,25 @@
 from importlib.metadata import version
 
 from wecnb.control.base import Controller, FixedGains, Gains, Horizon, Measurement
+from wecnb.control.galerkin import InfeasibleLimitsError
 from wecnb.control.grid import Exploration, RandomWalk, Reward, StateGrid
-from wecnb.control.temporal_difference import LearningRate, QLearning
+from wecnb.control.least_squares import LSPI, RadialBasis
+from wecnb.control.neural import NeuralReactive
+from wecnb.control.optimal import optimal_control
+from wecnb.control.settings import SEABASED_SETTINGS
+from wecnb.control.temporal_difference import LearningRate, QLearning, Sarsa
+from wecnb.control.trajectory import Trajectory
 from wecnb.convergence import settling_time, share_interval
 from wecnb.ensembles import ensemble
 from wecnb.hydro.bem import cylinder
 from wecnb.hydro.coefficients import Hydrodynamics
+from wecnb.hydro.multibody import cylinder_array, float_and_spar
 from wecnb.hydro.radiation import RadiationModel, fit_radiation
 from wecnb.plants.base import Plant
 from wecnb.plants.frequency_domain import steady_power
 from wecnb.plants.point_absorber import PointAbsorber
+from wecnb.plants.seabased import Seabased
+from wecnb.priming import lookup_table, pretrain
 from wecnb.simulation import Run, simulate
 from wecnb.tuning import Optimum, best_gains, power_map
 from wecnb.waves.spectra import (
@@ -29,6 +38,8 @@ from wecnb.waves.synthesis import elevation
 __version__ = version("wecnb")
 
 __all__ = [
+    "LSPI",
+    "SEABASED_SETTINGS",
     "Bretschneider",
     "Controller",
     "Exploration",
@@ -36,30 +47,41 @@ __all__ = [
     "Gains",
     "Horizon",
     "Hydrodynamics",
+    "InfeasibleLimitsError",
     "Jonswap",
     "LearningRate",
     "MeasuredSpectrum",
     "Measurement",
+    "NeuralReactive",
     "Optimum",
     "Plant",
     "PointAbsorber",
     "QLearning",
+    "RadialBasis",
     "RadiationModel",
     "RandomWalk",
     "RegularWave",
     "Reward",
     "Run",
+    "Sarsa",
     "SeaSequence",
     "SeaState",
+    "Seabased",
     "Spectrum",
     "StateGrid",
+    "Trajectory",
     "best_gains",
     "cylinder",
+    "cylinder_array",
     "elevation",
     "ensemble",
     "estimate_sea_state",
     "fit_radiation",
+    "float_and_spar",
+    "lookup_table",
+    "optimal_control",
     "power_map",
+    "pretrain",
     "settling_time",
     "share_interval",
     "simulate",

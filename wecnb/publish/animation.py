@@ -1,0 +1,37 @@
+"""An animation with a slider, which needs no server and no library."""
+
+import html
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+from IPython.display import display
+
+from wecnb.publish.style import PALETTE
+
+TEMPLATE = Path(__file__).with_name("animation.html")
+
+
+def animate_heave(traces: Mapping[str, pd.DataFrame], radius: float, draught: float) -> None:
+    """Display cylinders of this `radius` and `draught` (m) heaving side by side in the same waves.
+
+    Each table is indexed by the same even times in s, and has the columns ``elevation`` (m),
+    ``displacement`` (m), ``pto_force`` (N) and ``power`` (W).
+    """
+    first = next(iter(traces.values()))
+    step = float(first.index[1] - first.index[0])
+    floats = [
+        {
+            "name": html.escape(name),
+            "colour": colour,
+            "heave": trace["displacement"].round(2).tolist(),
+            "force": (trace["pto_force"] / 1e3).round().tolist(),
+            "energy": (trace["power"].cumsum() * step / 1e6).round(2).tolist(),
+        }
+        for (name, trace), colour in zip(traces.items(), PALETTE, strict=False)
+    ]
+    water = first["elevation"].round(2).tolist()
+    data = {"step": step, "radius": radius, "draught": draught, "water": water, "floats": floats}
+    markup = TEMPLATE.read_text(encoding="utf-8").replace("DATA", json.dumps(data, allow_nan=False))
+    display({"text/html": markup, "text/plain": "<animation>"}, raw=True)
