@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import LinearConstraint, minimize
+from scipy.optimize import LinearConstraint, linprog, minimize
 
 import wecnb
 from wecnb import InfeasibleLimitsError, Jonswap, RegularWave, optimal_control
@@ -262,7 +262,7 @@ def test_noise_in_the_tail_of_the_damping_changes_nothing(hydro):
 
 def test_power_that_rests_on_the_damping_floor_is_not_passed_off(hydro):
     with pytest.warns(UserWarning, match="in doubt"):
-        optimal_control(hydro, [1e-2, 0, 0, 1 + 0j], period=8)
+        optimal_control(hydro, [1, 0, 0, 10 + 0j], period=8)
     with pytest.raises(ValueError, match="100% of its power is in doubt"):
         optimal_control(hydro, RegularWave(1, 2))
 
@@ -332,3 +332,19 @@ def test_the_wrong_kind_of_input_is_named(hydro, plant):
         optimal_control(replace(hydro, mass=None), WAVE)
     with pytest.raises(ValueError, match="time = "):
         optimal_control(hydro, WAVE).time_series([np.nan])
+
+
+def test_the_edge_of_what_can_be_met_is_that_of_a_linear_program(hydro):
+    options = {"period": 80, "harmonics": 30, "max_displacement": 1.5, "instants": 300}
+    wave = optimal_control(hydro, Jonswap(5, 9), **options).coefficients
+    omega = wave.index.to_numpy()
+    basis = np.exp(1j * np.outer(np.arange(300) * 80 / 300, omega))
+    heave = basis.conj().view(float)
+    force = (basis * 1j * omega * hydro.impedance(omega) / 1e6).conj().view(float)
+    excitation = (basis @ wave["excitation"].to_numpy()).real / 1e6
+    rows = np.column_stack([np.vstack([force, -force, heave, -heave]), np.repeat([-1, 0], 600)])
+    bounds = np.r_[excitation, -excitation, np.full(600, 1.5)]
+    least = 1e6 * linprog(np.r_[np.zeros(60), 1], rows, bounds, bounds=(None, None)).fun
+    optimal_control(hydro, Jonswap(5, 9), **options, max_force=1.001 * least)
+    with pytest.raises(InfeasibleLimitsError):
+        optimal_control(hydro, Jonswap(5, 9), **options, max_force=0.999 * least)

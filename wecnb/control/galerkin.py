@@ -145,7 +145,7 @@ def nearest_within_limits(
         used = np.r_[used, when / samples]
         solution, multipliers = _least_norm(rows, offsets, np.pad(multipliers, (0, when.size)))
         y[driven] = solution.view(complex).reshape(-1, ptos)
-    raise RuntimeError(f"The limits are still overshot after {MAX_ROUNDS} rounds: add friction.")
+    raise RuntimeError(f"The limits are still overshot after {MAX_ROUNDS} rounds: relax one.")
 
 
 def sample(amplitudes: Complexes, harmonics: Integers, count: int) -> Floats:
@@ -158,19 +158,21 @@ def sample(amplitudes: Complexes, harmonics: Integers, count: int) -> Floats:
 
 def _least_norm(rows: Floats, offsets: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
     count, unknowns = rows.shape
-    solution, _, status, details = daqp.solve(
-        np.eye(unknowns), np.zeros(unknowns), rows, 1 - offsets, -1 - offsets,
-        np.zeros(count, dtype=np.intc), dual_start=multipliers,
-        primal_tol=GRID_TOLERANCE / 10, iter_limit=100 * (count + unknowns),
-    )  # fmt: skip
-    if status == -1:
-        raise InfeasibleLimitsError
-    if status < 1:
-        raise RuntimeError(
-            f"The quadratic program was not solved (daqp's exit flag is {status}). The limits may "
-            "be at the edge of what can be met: relax one, or add friction."
-        )
-    return np.asarray(solution), details["lam"]
+    # Neighbouring instants give nearly parallel rows, on which the first settings can cycle.
+    for settings in ({}, {"sing_tol": 1e-14, "cycle_tol": 1000}):
+        solution, _, status, details = daqp.solve(
+            np.eye(unknowns), np.zeros(unknowns), rows, 1 - offsets, -1 - offsets,
+            np.zeros(count, dtype=np.intc), dual_start=multipliers,
+            primal_tol=GRID_TOLERANCE / 10, iter_limit=100 * (count + unknowns), **settings,
+        )  # fmt: skip
+        if status > 0:
+            return np.asarray(solution), details["lam"]
+        if status == -1:
+            raise InfeasibleLimitsError
+    raise RuntimeError(
+        f"The quadratic program was not solved (daqp's exit flag is {status}). The limits may "
+        "be at the edge of what can be met: relax one, or add friction."
+    )
 
 
 def _require_tractable(unknowns: int) -> None:
