@@ -166,6 +166,8 @@ def test_a_record_gives_the_waves_of_simulate_and_a_ceiling(hydro):
     assert np.std(planned["elevation"] - met["elevation"]) < 0.05 * record.std()
     assert np.std(planned["excitation"] - met["excitation"]) < 0.03 * met["excitation"].std()
     assert best.mean_power > run.traces["power"].iloc[1300:2800].mean()
+    default = best.time_series().iloc[::50]
+    assert np.allclose(default, best.time_series(default.index), atol=1e-3)
     assert np.all((best.instants >= 130) & (best.instants < 280))
 
 

@@ -84,6 +84,8 @@ def optimal_control(
     ------
     InfeasibleLimitsError
         If no force made of these harmonics meets all the limits. It is a ValueError.
+    RuntimeError
+        If the limits are so near the edge of what can be met that the solver cannot tell.
 
     Notes
     -----
@@ -200,7 +202,7 @@ def _expand(
         energy_frequency = 1 / np.average(1 / wave.omega, weights=weights)
         overtones = REGULAR_OVERTONES if np.count_nonzero(weights) == 1 else IRREGULAR_OVERTONES
         harmonics = int(min(max(round(overtones * energy_frequency / step), 2 * fewest), most))
-    require_count("harmonics", harmonics, at_most=10**6)
+    require_count("harmonics", harmonics, at_most=10**5)
     reach = f"harmonics = {harmonics} is not allowed: it reaches {harmonics * step:.3g} rad/s"
     if harmonics < fewest:
         raise ValueError(

@@ -43,7 +43,7 @@ def periodic_wave(
 ) -> PeriodicWave:
     """The harmonics of `sea` up to the top of `band` (rad/s), with zeros for those below it."""
     if period is not None:
-        require("period", period, "s", above=0)
+        require("period", period, "s", above=0, at_most=1e5)
     rng = random_stream(seed, WAVE_STREAM)
     if isinstance(sea, RegularWave):
         require_covered(sea, *band)

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from wecnb.checks import Complexes, Floats
+from wecnb.control.galerkin import sample
 
 SAMPLES_IN_SHORTEST_WAVE = 40
 
@@ -94,18 +95,16 @@ class Trajectory:
         By default the times cover one period evenly, with 40 in the shortest harmonic.
         """
         omega, signals = self._amplitudes.omega, self._amplitudes.signals()
-        if time is None:
-            count = SAMPLES_IN_SHORTEST_WAVE * round(omega[-1] * self.period / (2 * np.pi))
-            time = self.start + self.period * np.arange(count) / count
-        times = np.atleast_1d(np.asarray(time, dtype=float))
-        if times.ndim != 1 or not np.isfinite(times).all():
-            raise ValueError(
-                f"time = {np.array2string(times, threshold=8)} s is not allowed: it must be a "
-                "sequence of finite numbers."
-            )
         stacked = np.hstack(list(signals.values()))
-        pieces = np.array_split(times, times.size * omega.size // 10**6 + 1)  # to bound memory
-        values = np.vstack([(np.exp(1j * np.outer(t, omega)) @ stacked).real for t in pieces])
+        if time is None:
+            harmonics = np.round(omega * self.period / (2 * np.pi)).astype(int)
+            count = SAMPLES_IN_SHORTEST_WAVE * int(harmonics[-1])
+            times: Floats = self.start + self.period * np.arange(count) / count
+            values = sample(stacked * np.exp(1j * omega[:, None] * self.start), harmonics, count)
+        else:
+            times = _require_times(time)
+            pieces = np.array_split(times, times.size * omega.size // 10**6 + 1)  # to bound memory
+            values = np.vstack([(np.exp(1j * np.outer(t, omega)) @ stacked).real for t in pieces])
         edges = np.cumsum([signal.shape[1] for signal in signals.values()])[:-1]
         series = dict(zip(signals, np.hsplit(values, edges), strict=True))
         series["power"] = -series["pto_force"] * series["pto_velocity"]
@@ -124,3 +123,13 @@ class Trajectory:
             )
         }
         return pd.DataFrame(columns, index)
+
+
+def _require_times(time: ArrayLike) -> Floats:
+    times = np.atleast_1d(np.asarray(time, dtype=float))
+    if times.ndim != 1 or not np.isfinite(times).all():
+        raise ValueError(
+            f"time = {np.array2string(times, threshold=8)} s is not allowed: it must be a "
+            "sequence of finite numbers."
+        )
+    return times
