@@ -51,7 +51,7 @@ def test_a_wrong_table_is_left_slowly_and_improved_on(hydro, lossy, best):
     run = wecnb.simulate(lossy, WAVE, NeuralReactive(random_visits=40, table=table), 5 * HOUR)
     entry = table(WAVE.state)
     strayed = np.abs(run.horizons["stiffness"][:40] - entry.stiffness)
-    assert np.all(strayed <= 1e5 * np.arange(1, 41) / 40)
+    assert np.all(strayed <= 5e4 * np.arange(1, 41) / 40)
     assert run.horizons["mean_power"][0] < 0.95 * best.mean_power
     assert run.power_between(4 * HOUR, 5 * HOUR) > 0.98 * best.mean_power
 

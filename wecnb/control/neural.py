@@ -50,9 +50,9 @@ class NeuralReactive(Controller):
         printed, a steady sea is scattered over many bins, and each is explored separately.
     table : callable, optional
         Takes a `SeaState` and returns `Gains`, as `lookup_table` does. The first visits then
-        stray slowly from those gains, and the search keeps to the range of the gains tried.
+        stray slowly from those gains, and the search keeps near the mean of the gains tried.
     table_spread : float
-        With a table, the widest exploration, as a share of the search box.
+        With a table, the width of exploration and of the search, as a share of the box.
     horizon : Horizon
 
     Attributes
@@ -78,7 +78,7 @@ class NeuralReactive(Controller):
         capacity: int = 1_000_000,
         sea_window: int = 8,
         table: Callable[[SeaState], Gains] | None = None,
-        table_spread: float = 0.2,
+        table_spread: float = 0.1,
         horizon: Horizon = Horizon(20, 8, "te"),
     ) -> None:
         _require_range("damping_range", damping_range, "N s/m", at_least=0)
@@ -110,11 +110,11 @@ class NeuralReactive(Controller):
         self.visits: Counter[SeaBin] = Counter()
         self.store = SampleStore(capacity, self.box)
         self.surrogate: Surrogate | None = None
-        self._tracker = SeaTracker(sea_window)
+        self.tracker = SeaTracker(sea_window)
         self._due = True
 
     def choose(self, sea: SeaState, rng: np.random.Generator) -> Gains:
-        sea_bin = self._tracker.update(sea)
+        sea_bin = self.tracker.update(sea)
         visit = self.visits[sea_bin] + 1
         low, high = self.box.T
         if visit > self.random_visits:
@@ -130,7 +130,7 @@ class NeuralReactive(Controller):
         return Gains(*gains.clip(low, high).tolist())
 
     def observe(self, measured: Measurement) -> None:
-        self.remember(self._tracker.current or self._tracker.update(measured.sea), measured)
+        self.remember(self.tracker.current or self.tracker.update(measured.sea), measured)
 
     def remember(self, sea_bin: SeaBin, measured: Measurement) -> None:
         """Count a visit to the discrete sea state (Hs in m, Te in s), and keep its sample."""
@@ -174,7 +174,9 @@ class NeuralReactive(Controller):
             self.surrogate, self._due = Surrogate(start, self.store.columns(), rng), False
         box = self.box
         if self.table is not None and (tried := self.store.columns(sea_bin)[2:4]).size:
-            box = np.column_stack([tried.min(axis=1), tried.max(axis=1)])
+            # The network has seen only this neighbourhood, which moves as samples gather.
+            reach = self.table_spread * np.outer(np.ptp(box, axis=1), [-0.5, 0.5])
+            box = (tried.mean(axis=1, keepdims=True) + reach).clip(box[:, :1], box[:, 1:])
         starts = rng.random((2, self.starts))
         return self.surrogate.optimum(sea, box, self.max_displacement, starts)
 
