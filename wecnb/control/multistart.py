@@ -12,6 +12,7 @@ Problem = Callable[[Floats], tuple[Floats, Floats]]
 # The longest step allowed in each iteration. Together they span the unit square.
 REACH = 0.3 * 0.82 ** np.arange(30)
 INSIDE = 1e-7  # steps aim this far inside the limit, so that they end on its feasible side
+MAX_MULTIPLIER = 1e6  # in a hollow of g that is beyond the limit, it would grow without end
 TINY = 1e-30
 
 
@@ -21,6 +22,7 @@ def multistart(problem: Problem, starts: Floats, limit: float = np.inf) -> Float
     If no such point is met, the one with the lowest g. Each column of `starts` climbs the
     gradient of f, with Barzilai and Borwein's step length, and each step is projected on the
     linearised limit. So a start on the wrong side of the limit is led back to it.
+    Both f and g should be of order 1.
     """
     x, visited, values = starts, [], []
     step = previous = np.zeros_like(x)
@@ -35,7 +37,7 @@ def multistart(problem: Problem, starts: Floats, limit: float = np.inf) -> Float
         curvature = _dot(step, previous - uphill) / (_dot(step, step) + TINY)
         curvature = np.maximum(curvature, _norm(uphill * free) / reach)
         excess = curvature * (g - limit + INSIDE) + _dot(df, dg)
-        multiplier = np.maximum(excess, 0) / (_dot(dg, dg) + TINY)
+        multiplier = (excess / (_dot(dg, dg) + TINY)).clip(0, MAX_MULTIPLIER)
         previous = slopes[0] - multiplier * slopes[1]
         step = (df - multiplier * dg) / curvature
         moved = (x + step * np.minimum(reach / _norm(step), 1)).clip(0, 1)
