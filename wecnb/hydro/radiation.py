@@ -1,12 +1,13 @@
 """A stable, passive state-space model of the radiation memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import daqp
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
+from scipy.ndimage import median_filter
 from scipy.optimize import least_squares
 from scipy.signal import ss2tf
 
@@ -46,12 +47,33 @@ def fit_radiation(hydro: Hydrodynamics, order: int = 5, tolerance: float = 0.02)
     """Fit K(iω) = B + iω(A − A∞) with `order` states, keeping Re K ≥ 0 and K(0) = 0.
 
     The poles are searched among stable ones. For given poles the best passive output vector
-    is a small quadratic program. Raises ValueError if the error is above `tolerance`.
+    is a small quadratic program. Isolated spikes in the coefficients are left out. If the error
+    is above `tolerance`, so is more and more of the tail, where irregular frequencies lie: see
+    the model's `band`. Raises ValueError if that is not enough.
     """
     hydro.require_single("A radiation model")
     require_count("order", order, at_least=2, at_most=12)
     require("tolerance", tolerance, above=0)
-    band, peak = _radiating_band(hydro)
+    if hydro.damping_table.max() <= 0:
+        raise ValueError("The radiation damping is nowhere above 0 N s/m: there is nothing to fit.")
+    hydro = _without_spikes(hydro)
+    bands, peak = _radiating_bands(hydro)
+    errors = []
+    for band in bands:
+        model, passive = _fit_band(hydro, order, band, peak)
+        if passive and model.error <= tolerance:
+            return model
+        errors.append(model.error)
+    raise ValueError(
+        f"No passive radiation model of order {order} is within the tolerance of "
+        f"{tolerance:.2%}: the best misses by {min(errors):.2%} of the peak. Raise the order, or "
+        "look for spikes (irregular frequencies) in the coefficients."
+    )
+
+
+def _fit_band(
+    hydro: Hydrodynamics, order: int, band: tuple[float, float], peak: float
+) -> tuple[RadiationModel, bool]:
     omega = np.linspace(*band, 120)
     known = hydro.added_mass_inf
     reference = float(hydro.added_mass(band[1]) if known is None else known[0, 0])
@@ -65,7 +87,10 @@ def fit_radiation(hydro: Hydrodynamics, order: int = 5, tolerance: float = 0.02)
         for low, high, zeta in [(0.8, 1.3, 0.4), (0.6, 2.5, 0.7)]
         for spread in [np.geomspace(low, high, order // 2)]
     ]
-    searches = [least_squares(problem.misfit, x, bounds=(-3.5, 3.5), max_nfev=60) for x in starts]
+    # Within the band a much faster pole acts as a mass, and would be confused with a fitted A∞.
+    fastest = np.log([max(band[1] / peak, 2.6), 1.0]) if known is None else [3.5]
+    bounds = (-3.5, np.resize(fastest, order))
+    searches = [least_squares(problem.misfit, x, bounds=bounds, max_nfev=60) for x in starts]
     poles = min(searches, key=lambda search: search.cost).x
     a, b = _modal_form(poles)
     for _ in range(20):
@@ -74,16 +99,9 @@ def fit_radiation(hydro: Hydrodynamics, order: int = 5, tolerance: float = 0.02)
             break
         problem.checked = np.concatenate([problem.checked, active])
     error = float(np.linalg.norm(problem.misfit(poles)) / np.sqrt(omega.size))
-    if active.size or error > tolerance:
-        raise ValueError(
-            f"No passive radiation model of order {order} is within the tolerance of "
-            f"{tolerance:.2%}: the best misses by {error:.2%} of the peak. Raise the order, or "
-            "look for spikes (irregular frequencies) in the coefficients."
-        )
-    correction = weights[order] * scale / peak if known is None else 0.0
-    return RadiationModel(
-        peak * a, peak * b, scale * weights[:order], float(reference + correction), error, band
-    )
+    mass = float(reference + (weights[order] * scale / peak if known is None else 0.0))
+    model = RadiationModel(peak * a, peak * b, scale * weights[:order], mass, error, band)
+    return model, not active.size
 
 
 def active_frequencies(a: Floats, b: Floats, c: Floats) -> Floats:
@@ -100,17 +118,32 @@ def active_frequencies(a: Floats, b: Floats, c: Floats) -> Floats:
     return between[(_states(a, b, between) @ c).real < 0]
 
 
-def _radiating_band(hydro: Hydrodynamics) -> tuple[tuple[float, float], float]:
+def _without_spikes(hydro: Hydrodynamics) -> Hydrodynamics:
+    # A spike stands far from its neighbours' median, for the steps that are usual around it.
+    keep = np.ones(hydro.omega.size, dtype=bool)
+    damping = hydro.damping_table.ravel()
+    visible = 0.02 * median_filter(damping, 5).max()
+    for values, weight in [(damping, 1.0), (hydro.added_mass_table.ravel(), hydro.omega)]:
+        height = np.abs(values - median_filter(values, 5, mode="nearest"))
+        step = median_filter(np.abs(np.gradient(values)), 15)
+        keep &= (height < 4 * step) | (height * weight <= visible)
+    names = ("omega", "added_mass_table", "damping_table", "excitation_table")
+    return replace(hydro, **{name: getattr(hydro, name)[keep] for name in names})
+
+
+def _radiating_bands(hydro: Hydrodynamics) -> tuple[list[tuple[float, float]], float]:
     # Past the point where the damping has died away, computed values are mostly noise.
-    omega, damping = hydro.omega, hydro.damping_table.ravel()
-    if damping.max() <= 0:
-        raise ValueError("The radiation damping is nowhere above 0 N s/m: there is nothing to fit.")
-    # A running median keeps an irregular-frequency spike from passing for the peak.
-    smooth = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(damping, 2), 5), axis=1)
+    omega = hydro.omega
+    smooth = median_filter(hydro.damping_table.ravel(), 5, mode="constant")
     top = int(smooth.argmax())
-    faded = np.flatnonzero(smooth[top:] < 0.01 * smooth[top])
-    high = min(omega[-1], 1.25 * omega[top + faded[0]]) if faded.size else omega[-1]
-    return (float(omega[0]), float(high)), float(omega[max(top, 1)])
+    tail = smooth[top:] / (smooth[top] or 1.0)
+    faded = np.flatnonzero(tail < 0.01)
+    widest = min(omega[-1], 1.25 * omega[top + faded[0]]) if faded.size else omega[-1]
+    ends = [widest]
+    if not np.any(tail[np.argmax(tail < 0.25) :] > 0.5):  # a second large hump is not noise
+        cuts = [omega[top + np.argmax(tail < share)] for share in (0.05, 0.15, 0.25)]
+        ends += [cut for cut in cuts if omega[top] < cut < widest]
+    return [(float(omega[0]), float(end)) for end in ends], float(omega[max(top, 1)])
 
 
 def _modal_form(poles: Floats) -> tuple[Floats, Floats]:
