@@ -48,7 +48,8 @@ def optimal_control(
     """Maximise the mean absorbed power, by the Fourier-Galerkin method of Bacelli and Ringwood.
 
     Force and motion are Fourier series of zero mean. The whole wave is known in advance and the
-    PTO is lossless, so given enough harmonics no controller within the same limits does better.
+    PTO is lossless, so given enough harmonics no force of zero mean within the same limits does
+    better.
 
     Parameters
     ----------

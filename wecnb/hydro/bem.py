@@ -47,7 +47,7 @@ def cylinder(
     require("rho", rho, "kg/m³", above=0)
     require("g", g, "m/s²", above=0)
     require("depth", depth, "m", above=draught, infinite=True)
-    frequencies = _default_frequencies(radius, g) if omega is None else np.array(omega, float)
+    frequencies = default_frequencies(radius, g) if omega is None else np.array(omega, float)
     require_increasing("omega", frequencies, "rad/s")
     require("The lowest omega", frequencies[0], "rad/s", above=0)
 
@@ -70,7 +70,8 @@ def cylinder(
     )
 
 
-def _default_frequencies(radius: float, g: float) -> Floats:
+def default_frequencies(radius: float, g: float) -> Floats:
+    """The frequencies, in rad/s, that suit a body of this `radius` in m."""
     # Dense where the body radiates, sparse in the tail.
     scaled = np.concatenate([np.linspace(0.035, 1.4, 40), np.geomspace(1.4, 3.65, 17)[1:]])
     return np.sqrt(g / radius) * scaled

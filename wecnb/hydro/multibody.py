@@ -124,7 +124,7 @@ def _floating(
     require("rho", rho, "kg/m³", above=0)
     require("g", g, "m/s²", above=0)
     require("depth", water["depth"], "m", above=float(np.max(draughts)), infinite=True)
-    frequencies = bem._default_frequencies(radius, g) if omega is None else np.array(omega, float)
+    frequencies = bem.default_frequencies(radius, g) if omega is None else np.array(omega, float)
     require_increasing("omega", frequencies, "rad/s")
     require("The lowest omega", frequencies[0], "rad/s", above=0)
 
