@@ -33,6 +33,8 @@ sphinx:
     - wecnb.publish.extension
   config:
     autodoc_member_order: bysource
+    autodoc_inherit_docstrings: false
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}

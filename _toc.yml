@@ -7,7 +7,25 @@ parts:
   - caption: The papers
     chapters:
       - file: book/q-learning
+      - file: book/optimal-control
+      - file: book/lspi
+      - file: book/neural
+  - caption: Beyond the papers
+    chapters:
       - file: book/comparison
+      - file: book/your-device
+  - caption: The reproduction
+    chapters:
+      - file: book/reproduction
+      - file: book/errata
+  - caption: Using the book
+    chapters:
+      - file: book/running
+      - file: book/teaching
+      - file: book/about
   - caption: Reference
     chapters:
+      - file: book/api
+      - file: book/file-formats
+      - file: book/glossary
       - file: book/bibliography

@@ -12,6 +12,7 @@ dependencies:
       - joblib>=1.4
       - jupyter-book>=1.0.4,<2
       - jupytext>=1.16
+      - llvmlite>=0.44
       - matplotlib>=3.9
       - netcdf4>=1.7
       - numba>=0.61

@@ -35,8 +35,12 @@ def test_the_citation_has_this_version():
 
 
 def test_every_public_name_is_in_the_reference():
-    listed = re.findall(r"^\.\. auto\w+:: wecnb\.(\w+)$", (ROOT / "book/api.md").read_text(), re.M)
-    assert sorted(listed) == sorted(wecnb.__all__)
+    listed = re.findall(
+        r"^\.\. auto\w+:: wecnb\.(?:control\.settings\.)?(\w+)$",
+        (ROOT / "book/api.md").read_text(),
+        re.M,
+    )
+    assert sorted(listed) == sorted([*wecnb.__all__, "publish"])
 
 
 def test_importing_the_package_loads_no_heavy_tools():
@@ -61,5 +65,5 @@ def imports(path):
 )
 def test_imports_run_one_way_and_learners_have_no_model(layer, allowed):
     for path in (ROOT / "wecnb" / layer).rglob("*.py"):
-        model = {"hydro"} if "optimal" in path.relative_to(ROOT).as_posix() else set()
+        model = {"hydro"} if path.stem in ("optimal", "galerkin") else set()
         assert imports(path) <= allowed | model | {layer, "checks", "files"}, path

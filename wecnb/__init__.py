@@ -2,6 +2,7 @@
 
 from importlib.metadata import version
 
+from wecnb.assessment import power_matrix
 from wecnb.control.base import Controller, FixedGains, Gains, Horizon, Measurement
 from wecnb.control.galerkin import InfeasibleLimitsError
 from wecnb.control.grid import Exploration, RandomWalk, Reward, StateGrid
@@ -17,6 +18,7 @@ from wecnb.hydro.bem import cylinder
 from wecnb.hydro.coefficients import Hydrodynamics
 from wecnb.hydro.multibody import cylinder_array, float_and_spar
 from wecnb.hydro.radiation import RadiationModel, fit_radiation
+from wecnb.hydro.reading import read_hydrodynamics
 from wecnb.plants.base import Plant
 from wecnb.plants.frequency_domain import steady_power
 from wecnb.plants.point_absorber import PointAbsorber
@@ -24,6 +26,8 @@ from wecnb.plants.seabased import Seabased
 from wecnb.priming import lookup_table, pretrain
 from wecnb.simulation import Run, simulate
 from wecnb.tuning import Optimum, best_gains, power_map
+from wecnb.waves.occurrence import occurrence_table
+from wecnb.waves.records import read_ndbc, recorded_sea
 from wecnb.waves.spectra import (
     Bretschneider,
     Jonswap,
@@ -79,9 +83,14 @@ __all__ = [
     "fit_radiation",
     "float_and_spar",
     "lookup_table",
+    "occurrence_table",
     "optimal_control",
     "power_map",
+    "power_matrix",
     "pretrain",
+    "read_hydrodynamics",
+    "read_ndbc",
+    "recorded_sea",
     "settling_time",
     "share_interval",
     "simulate",

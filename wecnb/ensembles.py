@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
 from typing import TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from wecnb.checks import require, require_count
@@ -100,8 +100,7 @@ def ensemble(
             simulate_together(plant, sea, walks, prefill, others, startup=startup)
         return simulate_together(plant, sea, copies, duration, numbers, startup=startup)
 
-    # Batches are as wide as the plant likes, but not so wide that a worker stands idle.
+    # A part-filled batch takes as long as a full one, so narrower batches would gain nothing.
     pairs = list(zip(controllers, listed, strict=True))
-    size = min(plant.lanes, -(-len(pairs) // effective_n_jobs(workers or -1)))
-    batches = [pairs[i : i + size] for i in range(0, len(pairs), size)]
+    batches = [pairs[i : i + plant.lanes] for i in range(0, len(pairs), plant.lanes)]
     return [one for runs in parallel_map(run, batches, workers, progress) for one in runs]

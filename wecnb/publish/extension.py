@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,8 @@ def repository_options(environment: Mapping[str, str]) -> dict[str, Any]:
 def _configure(app: Any, config: Any) -> None:
     config.html_static_path.append(str(STATIC))
     app.add_css_file("book.css")
+    if find_spec("gymnasium") is None:  # an optional extra, but part of the API reference
+        config.autodoc_mock_imports = ["gymnasium"]
     config.html_theme_options.update(repository_options(os.environ))
     if "WECNB_OUT" not in os.environ:
         out = Path(app.outdir).parent
