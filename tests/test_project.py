@@ -5,12 +5,14 @@ import sys
 import tomllib
 from pathlib import Path
 
+import nbformat
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import wecnb
+from wecnb.publish.sources import notebook_pages
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -48,6 +50,14 @@ def test_importing_the_package_loads_no_heavy_tools():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     tools = {"capytaine", "matplotlib", "IPython", "jupytext", "papermill", "sphinx", "gymnasium"}
     assert "wecnb" in loaded and not loaded & tools
+
+
+@pytest.mark.parametrize("name", notebook_pages(ROOT))
+def test_the_code_in_a_page_passes_ruff(name):
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F,E9,B006"]
+    notebook = nbformat.writes(notebook_pages(ROOT)[name]).encode()
+    done = subprocess.run([*command, "--stdin-filename", "page.ipynb"], input=notebook)
+    assert done.returncode == 0
 
 
 def imports(path):

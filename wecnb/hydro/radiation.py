@@ -26,7 +26,7 @@ class RadiationModel:
     added_mass_inf : float
         A∞ in kg: that of the coefficients or, if they have none, the fitted one.
     error : float
-        Root-mean-square misfit of K(iω) over `band`, as a share of the peak of |K|.
+        Root-mean-square misfit of K(iω) over `band`, as a share of its peak magnitude.
     band : (float, float)
         The frequencies fitted, in rad/s.
     """

@@ -17,7 +17,7 @@ def steady_power(
     friction: float = 0.0,
     delay: float = 0.0,
 ) -> Floats:
-    """Mean absorbed power in W, Σ ½ Re Z_pto |a X|² / |Z + Z_pto|², with no limits or losses.
+    """Mean absorbed power in W, ``Σ ½ Re Z_pto |a X|² / |Z + Z_pto|²``, with no limits.
 
     Parameters
     ----------
