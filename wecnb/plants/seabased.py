@@ -29,8 +29,8 @@ MAX_DIVISION = 4
 class Seabased(Plant):
     """The two-body model of Anderlini et al. (2017), with a slack wire and end stops.
 
-    The paper prints the float's size, the water and the time step. **Every other default is an
-    assumption**, typical of the Uppsala prototype and not checked against any source.
+    The paper prints the float's size, the density, gravity and the time step. **Every other default
+    is an assumption**, typical of the Uppsala prototype and not checked against any source.
 
     The PTO force is −A_fac (damping ẋ + stiffness x), where x is the translator's displacement
     and A_fac the share of the stator that it covers. Besides those of `PointAbsorber`, the traces
