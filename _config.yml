@@ -38,7 +38,9 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}
+    html_theme_options: {navbar_persistent: []}
     napoleon_use_ivar: true
+    napoleon_use_param: false
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_render_markdown_format: myst

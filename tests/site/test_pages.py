@@ -118,6 +118,13 @@ def test_search_finds_ogilvie(tab, address):
     assert tab.locator("#search-results a[href*='foundations']").count() > 0
 
 
+def test_the_menu_opens_on_a_phone(tab, address):
+    tab.goto(f"{address}/book/index.html")
+    tab.locator("button.primary-toggle:visible").click()
+    tab.locator("nav.bd-links a[href='glossary.html']").click(timeout=5000)
+    tab.wait_for_url("**/glossary.html")
+
+
 def test_the_slider_moves_the_floats(tab, address):
     tab.goto(f"{address}/book/comparison.html")
     floats, heights = tab.locator(".heave .float"), []

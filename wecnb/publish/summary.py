@@ -16,7 +16,7 @@ from PIL import Image
 from wecnb.publish.execution import versions
 from wecnb.publish.ledger import exhibits, output_directory, read_ledger, show_scorecard
 from wecnb.publish.page import say, table
-from wecnb.publish.papers import PAPERS
+from wecnb.publish.papers import PAPERS, Rate
 from wecnb.publish.sources import book_root
 
 VERDICTS = ("reproduced", "partial", "not reproduced", "calibrated")
@@ -48,9 +48,10 @@ def failures() -> None:
         failed = [row for row in record["rows"] if row["verdict"] == "not reproduced"]
         lines += [f"- {_link(key)}"] * bool(failed)
         for row in failed:
-            ours = f"{row['ours'].partition(' (')[0]} {row['unit']}".strip()
-            printed = f", against {row['printed']}" if "seeds" not in ours else ""
-            lines.append(f"  - {PAPERS[key].claims[row['id']].about}: {ours}{printed}.")
+            claim = PAPERS[key].claims[row["id"]]
+            ours = re.sub(r" \(.*?\)", "", f"{row['ours']} {row['unit']}").strip()
+            printed = "" if isinstance(claim, Rate) else f", against {row['printed']}"
+            lines.append(f"  - *{claim.about}.* We find {ours}{printed}.")
     say("\n".join(lines) or ("No claim failed outright." if ledger else NO_RESULTS))
 
 
