@@ -7,7 +7,7 @@ exclude_patterns: [".*", "_build", "dist", "tests", "benchmarks", "wecnb", "**/.
 execute:
   execute_notebooks: force
   timeout: -1
-  stderr_output: error
+  stderr_output: show  # a reader's own parameters may draw a warning; ours are tested not to
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]

@@ -25,6 +25,13 @@ def test_haskinds_relation_holds(hydro):
     assert hydro.radiation_damping(omega) == pytest.approx(haskind(hydro, omega), rel=0.01)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_disc_warns_in_the_waves_that_its_mesh_cannot_resolve():
+    wecnb.cylinder(10, 0.1, omega=[0.5, 1])
+    with pytest.warns(UserWarning, match="From omega = 3.6 rad/s.*Haskind.*resolution=20"):
+        wecnb.cylinder(10, 0.1, omega=[0.5, 1, 3.6])
+
+
 def test_a_float_follows_very_long_waves(hydro):
     heave = hydro.excitation(0.05) / hydro.impedance(0.05) / 0.05j
     assert heave == pytest.approx(1, abs=1e-3)

@@ -112,6 +112,11 @@ def test_internal_links_resolve_and_no_local_path_shows(name):
             assert not link.fragment or parsed(target).find(id=unquote(link.fragment)), href
 
 
+@pytest.mark.parametrize("name", PAGES)
+def test_no_cell_warns(name):
+    assert [node.text for node in parsed(SITE / "book" / f"{name}.html").select(".stderr")] == []
+
+
 def test_search_finds_ogilvie(tab, address):
     tab.goto(f"{address}/search.html?q=Ogilvie")
     tab.wait_for_selector("#search-results a[href*='optimal-control']")

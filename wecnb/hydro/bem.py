@@ -1,6 +1,7 @@
 """Coefficients from geometry, with Capytaine's boundary element method."""
 
 import logging
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,10 +15,11 @@ from numpy.typing import ArrayLike
 
 from wecnb.checks import Floats, require, require_count, require_increasing
 from wecnb.hydro.cache import cached
-from wecnb.hydro.coefficients import Hydrodynamics
+from wecnb.hydro.coefficients import Hydrodynamics, group_velocity, wavenumber
 
 # Part of every cache key: raise it when a change to `solve` changes the numbers.
 METHOD_VERSION = 1
+HASKIND_TOLERANCE = 0.03
 
 
 def cylinder(
@@ -42,6 +44,12 @@ def cylinder(
         Frequencies in rad/s. By default 56 of them, from 0.035 to 3.65 √(g/radius).
     resolution : int
         Panels along the radius. The side and the circumference follow in proportion.
+
+    Warns
+    -----
+    UserWarning
+        If the damping misses Haskind's relation by more than 3% of its peak. At the default
+        resolution that happens to flat cylinders, in waves shorter than about two diameters.
     """
     hull, lid, sectors = cylinder_profile(radius, draught, resolution)
     require("rho", rho, "kg/m³", above=0)
@@ -65,9 +73,28 @@ def cylinder(
     water = {"rho": float(rho), "g": float(g), "depth": float(depth)}
     hydro = cached({**inputs, **water, "method": METHOD_VERSION}, compute)
     area = np.pi * radius**2
-    return replace(
+    hydro = replace(
         hydro, mass=np.array([[rho * area * draught]]), stiffness=np.array([[rho * g * area]])
     )
+    _check_haskind(hydro, resolution)
+    return hydro
+
+
+def _check_haskind(hydro: Hydrodynamics, resolution: int) -> None:
+    """Hold the radiation problem against the diffraction problem: B = k |X|² / (4 ρ g c_g)."""
+    omega, damping = hydro.omega, hydro.damping_table.ravel()
+    k, speed = (f(omega, hydro.g, hydro.depth) for f in (wavenumber, group_velocity))
+    haskind = k * np.abs(hydro.excitation_table.ravel()) ** 2 / (4 * hydro.rho * hydro.g * speed)
+    # The frequencies may all miss the peak, and damping far below the inertia does not matter.
+    inertia = omega * (hydro.needed("mass").item() + hydro.added_mass_table.ravel())
+    error = np.abs(damping - haskind) / np.maximum(haskind.max(), 0.01 * inertia)
+    if error.max() > HASKIND_TOLERANCE:
+        warnings.warn(
+            f"From omega = {omega[error > HASKIND_TOLERANCE][0]:.3g} rad/s, this cylinder's "
+            f"damping misses Haskind's relation by up to {error.max():.1%} of its peak. Pass "
+            f"lower frequencies as omega=, or try more than resolution={resolution}.",
+            stacklevel=3,
+        )
 
 
 def default_frequencies(radius: float, g: float) -> Floats:
