@@ -2,8 +2,9 @@
 
 The first job is a whole 12 h call of `simulate` in irregular waves, start-up, wave synthesis and
 sea-state estimates included, against the time that it simulates. Its note gives the peak memory of
-a fresh process that does the same. The second advances eight runs together, against the same
-equations written as a plain numba loop for one run at a time; the two must agree on the energy.
+a fresh process that does the same. The second advances several runs together (eight with AVX-512,
+otherwise four), against the same equations written as a plain numba loop for one run at a time.
+The two must agree on the energy.
 """
 
 import subprocess

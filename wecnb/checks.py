@@ -23,7 +23,8 @@ def require(
     infinite: bool = False,
 ) -> None:
     """Raise ValueError unless `value` is a number within the bounds, finite unless allowed."""
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    # Real alone would do, but it is slow to test and this runs in every horizon.
+    is_number = isinstance(value, (float, Real)) and not isinstance(value, bool)
     if (
         is_number
         and (math.isfinite(value) or (infinite and math.isinf(value)))

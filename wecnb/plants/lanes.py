@@ -11,10 +11,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic, models, overload, register_model
 
-WIDTH = 8
+# Eight floats fill an AVX-512 register. In narrower ones they spill, and four are quicker.
+_FEATURES = getattr(config, "CPU_FEATURES", None) or codegen.get_host_cpu_features()
+WIDTH = 8 if "+avx512f" in _FEATURES else 4
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _FUSE = ("contract",)  # a product and a sum may become one instruction
 

@@ -1,7 +1,9 @@
 """Wave records of any length, made block by block so that memory stays constant."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,6 @@ from wecnb.waves.spectra import (
     RegularWave,
     Sea,
     SeaSequence,
-    Spectrum,
     require_covered,
     require_steady,
 )
@@ -83,8 +84,9 @@ class WaveRecord:
         else:
             require_steady(sea)
             self.seas, changes, self._blend = [sea], np.empty(0), 0
-        self._changes = np.round(changes / sample_time).astype(int)
+        self._changes: list[int] = np.round(changes / sample_time).astype(int).tolist()
         self._blocks: dict[tuple[int, int], Floats] = {}
+        self._known: dict[int, tuple[Floats, Complexes]] = {}
         for part in dict.fromkeys(self.seas):
             if excitation is not None:
                 require_covered(part, *excitation.band)
@@ -93,7 +95,7 @@ class WaveRecord:
 
     def segment(self, sample: int) -> int:
         """Which sea state of a sequence holds the given sample."""
-        return int(np.searchsorted(self._changes, sample, side="right"))
+        return bisect_right(self._changes, sample)
 
     def read(self, start: int, stop: int) -> Floats:
         """Elevation (m) and force (N) from sample `start` up to `stop`, as two rows."""
@@ -106,7 +108,7 @@ class WaveRecord:
             since = np.arange(start, stop) + self._blend / 2
             if index > 0:
                 weight *= self._handover(index - 1, since - self._changes[index - 1])
-            if index < self._changes.size:
+            if index < len(self._changes):
                 weight *= self._handover(index, self._blend + self._changes[index] - since)
             if (active := np.flatnonzero(weight)).size:
                 a, b = int(active[0]), int(active[-1]) + 1
@@ -129,39 +131,53 @@ class WaveRecord:
         sea = self.seas[index]
         if isinstance(sea, RegularWave):
             phase = sea.omega * self.sample_time * np.arange(start, stop)
-            gain = self._gains(np.array([sea.omega]))
-            return sea.amplitude * np.abs(gain) * np.cos(phase + np.angle(gain))
+            amplitude, gain = self._components(index)
+            return amplitude * np.abs(gain) * np.cos(phase + np.angle(gain))
         size = round(BLOCK_TIME / self.sample_time)
         hop = size - self._fade
         # Block 0 starts before the segment does, so that a short run needs only one block.
-        origin = (int(self._changes[index - 1]) if index else 0) - 6 * self._fade
+        origin = (self._changes[index - 1] if index else 0) - 6 * self._fade
         total = np.zeros((2, stop - start))
         for number in range((start - origin - size) // hop + 1, (stop - 1 - origin) // hop + 1):
             begin = origin + number * hop
             a, b = max(start, begin), min(stop, begin + size)
             key = (index, number)
             if key not in self._blocks:
-                if len(self._blocks) == 4:
-                    del self._blocks[next(iter(self._blocks))]
-                self._blocks[key] = self._block(sea, key, size)
+                _keep(self._blocks, key, self._block(key, size))
             total[:, a - start : b - start] += self._blocks[key][:, a - begin : b - begin]
         return total
 
-    def _block(self, sea: Spectrum, key: tuple[int, int], size: int) -> Floats:
+    def _block(self, key: tuple[int, int], size: int) -> Floats:
         rng = random_stream(self.seed, WAVE_STREAM, key[0], key[1] % 2**32)
-        step = 2 * np.pi / BLOCK_TIME
-        omega = step * np.arange(min(int(sea.band[1] / step) + 1, size // 2))
-        amplitude = np.sqrt(2 * sea.density(omega) * step)
-        waves = amplitude * np.exp(2j * np.pi * rng.random(omega.size))
-        block = fft.irfft(self._gains(omega) * waves, size) * (size / 2)
+        amplitude, gains = self._components(key[0])
+        waves = amplitude * np.exp(2j * np.pi * rng.random(amplitude.size))
+        block = fft.irfft(gains * waves, size) * (size / 2)
         fade = _fade_in(np.arange(self._fade) + 0.5, self._fade)
         block[:, : self._fade] *= fade
         block[:, -self._fade :] *= fade[::-1]
         return block
 
-    def _gains(self, omega: Floats) -> Complexes:
-        force = np.zeros_like(omega) if self.excitation is None else self.excitation(omega)
-        return np.array([np.ones_like(omega), force], dtype=complex)
+    def _components(self, index: int) -> tuple[Floats, Complexes]:
+        """The amplitudes (m) of a segment's sinusoids, and their elevation and force per metre."""
+        if index not in self._known:
+            sea, step = self.seas[index], 2 * np.pi / BLOCK_TIME
+            if isinstance(sea, RegularWave):
+                omega, amplitude = np.array([sea.omega]), np.array([sea.amplitude])
+            else:
+                nyquist = round(BLOCK_TIME / self.sample_time) // 2
+                omega = step * np.arange(min(int(sea.band[1] / step) + 1, nyquist))
+                amplitude = np.sqrt(2 * sea.density(omega) * step)
+            force = np.zeros_like(omega) if self.excitation is None else self.excitation(omega)
+            gains = np.array([np.ones_like(omega), force], dtype=complex)
+            _keep(self._known, index, (amplitude, gains))
+        return self._known[index]
+
+
+def _keep(recent: dict[Any, Any], key: Any, value: Any) -> None:
+    """Store a value among the last four, which is all that a run moving forward reads again."""
+    if len(recent) == 4:
+        del recent[next(iter(recent))]
+    recent[key] = value
 
 
 def _fade_in(samples: Floats, length: int) -> Floats:
