@@ -58,7 +58,7 @@ def optimal_control(
     sea : RegularWave, Spectrum, Series or complex array
         A Series is a record of elevation (m) over time (s), taken as one period, less its mean.
         A slice of `elevation` gives the waves that `simulate` meets. An array holds the
-        amplitudes a_k, in m, of ζ = Σ Re(a_k e^{ikω₀t}) for k = 1, 2, ...
+        amplitudes a_k, in m, of ζ = Σ Re(a_k exp(ikω₀t)) for k = 1, 2, ...
     period : float, optional
         T = 2π/ω₀, in s. By default one regular wave, 20 Te of a spectrum, or a record's length.
     harmonics : int, optional

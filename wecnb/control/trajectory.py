@@ -85,7 +85,7 @@ class Trajectory:
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """Complex amplitudes c, indexed by ω in rad/s: each signal is Σ Re(c e^{iωt})."""
+        """Complex amplitudes c, indexed by ω in rad/s: each signal is Σ Re(c exp(iωt))."""
         index = pd.Index(self._amplitudes.omega, name="omega")
         return self._table(self._amplitudes.signals(), index)
 

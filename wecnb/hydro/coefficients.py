@@ -1,4 +1,4 @@
-"""Linear hydrodynamic coefficients of one or several bodies, in the e^{+iωt} convention."""
+"""Linear hydrodynamic coefficients of one or several bodies, in the exp(+iωt) convention."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -103,7 +103,7 @@ class Hydrodynamics:
         return self._interpolate(1, omega)
 
     def excitation(self, omega: ArrayLike) -> Complexes:
-        """X(ω) in N/m: the wave a cos ωt exerts the force Re(a X e^{iωt})."""
+        """X(ω) in N/m: the wave a cos ωt exerts the force Re(a X exp(iωt))."""
         return self._interpolate(2, omega)
 
     def impedance(self, omega: ArrayLike) -> Complexes:

@@ -31,7 +31,7 @@ def read_hydrodynamics(
     length: float | None = None,
     heading: float | None = None,
 ) -> Hydrodynamics:
-    """Read Capytaine's or WAMIT's coefficients, into SI units and the e^{+iωt} convention.
+    """Read Capytaine's or WAMIT's coefficients, into SI units and the exp(+iωt) convention.
 
     Frequencies at which a chosen value is NaN are left out, and negative damping is set to zero.
     If the file has no mass, stiffness or infinite-frequency added mass, that attribute is None.
